@@ -24,6 +24,7 @@ export function chaos(random, kill, injected) {
     // The SDK gives up on it and tries again, and then the first try lands after all.
     late: [0.001, (_, forward) => sleep(2500).then(forward)],
     replyDropped: [0.04, (_, forward) => forward().then(() => Promise.reject(new Error("dropped")))],
+    replyStalled: [0.001, (_, forward) => forward().then((reply) => ({ ...reply, stalls: true }))],
     unprocessed: [0.04, withUnprocessedKeys],
     killed: [0.002, ({ functionName }, forward) => forward().finally(() => kill(functionName))],
   };

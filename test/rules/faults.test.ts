@@ -72,6 +72,21 @@ describe("a failure", () => {
     expect((await app.heartbeat()).status).toBe(200);
   });
 
+  test.each(["BatchGetItem", "PutItem", "Sign"])(
+    "to finish the reply to %s times out, and the call is tried again",
+    async (operation) => {
+      const app = await install(server, "lab");
+      const code = await app.code("free");
+      server.intercept = async (call, forward) => {
+        if (call.operation !== operation) return forward();
+        server.intercept = undefined;
+        return { ...(await forward()), stalls: true };
+      };
+      expect((await app.redeem(code)).status).toBe(200);
+      expect(server.intercept).toBeUndefined();
+    },
+  );
+
   test.each([
     [1, 200],
     [Infinity, 503],

@@ -27,13 +27,14 @@ export function createAwsEndpoint(options: EndpointOptions): Server {
     // Without a Date header the SDK sees no clock skew to correct, however far the functions' clock has moved.
     response.sendDate = false;
     answer(request, options)
-      .then(({ status, body }) => {
+      .then(({ status, body, stalls }) => {
         response.writeHead(status, {
           "content-type": request.headers["content-type"] ?? "application/json",
           "content-length": Buffer.byteLength(body),
           "x-amzn-requestid": randomUUID(),
         });
-        response.end(body);
+        if (stalls) response.write(body.slice(0, body.length / 2));
+        else response.end(body);
       })
       .catch(() => response.destroy());
   });

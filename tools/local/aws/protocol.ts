@@ -8,6 +8,8 @@ export interface AwsCall {
 export interface AwsReply {
   status: number;
   body: string;
+  /** For an `Intercept`: the headers and half of the body are sent, and then nothing more. */
+  stalls?: boolean;
 }
 
 /** Throwing destroys the connection, as when a reply is lost. */
