@@ -17,7 +17,7 @@ test("the operations are the routes of the template, but for adapters, preflight
   const routes = Object.entries(Resources)
     .filter(([id, { Type }]) => Type === "AWS::ApiGatewayV2::Route" && !id.startsWith("Demo"))
     .map(([, { Properties }]) => Properties.RouteKey)
-    .filter((route) => !/^OPTIONS |^\w+ \/(mfp\/api\/adapters\/|mfpconsole\b|$)/.test(route));
+    .filter((route) => !/^OPTIONS |^\w+ \/mfp\/api\/adapters\/|^GET \/(mfpconsole\b|$)/.test(route));
   expect(new Set(operations.map(routeOf))).toEqual(new Set(routes));
 });
 
@@ -105,7 +105,10 @@ test("every management call succeeds with an answer as described", async () => {
     ["POST /keys/a/retire"],
     ["POST /keys/a/withdraw"],
   ];
-  const called = new Set();
+  const adminToken = await server.clientToken("admin.read", "admin");
+  const signedOut = await server.call("/mfpconsole/sign-out", { method: "POST", token: adminToken });
+  expect([signedOut.status, departures(signedOut)]).toEqual([200, []]);
+  const called = new Set([signedOut.log.route]);
   for (const [route, body] of calls) {
     if (route.endsWith("retire")) server.advance(31 * DAY);
     const { status, log, text } = await manage(route, body);
