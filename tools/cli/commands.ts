@@ -289,6 +289,7 @@ export const COMMANDS: Record<string, Command> = {
   },
   init: {
     summary: "Write a starter project into this folder",
+    options: ENCODING,
     load: async () => (await import("./commands/init.ts")).init,
   },
   dev: {

@@ -5,7 +5,9 @@ import { dirname, join } from "node:path";
 import { isJsonObject, type JsonObject } from "../../../shared/json.ts";
 import { PACKAGE_ROOT } from "../../../shared/package.ts";
 import type { Call, Result } from "../command.ts";
-import { EXIT, Failure, invalidAt } from "../failure.ts";
+import { EXIT, Failure } from "../failure.ts";
+import { parseJsonObject } from "../files/json.ts";
+import { readText, type Text } from "../files/text.ts";
 
 const TEMPLATE = join(PACKAGE_ROOT, "tools/starter/template");
 const PIN_FILE = ".data/secrets/starter-pin";
@@ -35,15 +37,18 @@ export async function init(call: Call): Promise<Result> {
   if (taken.length > 0)
     throw new Failure(EXIT.conflict, `These files exist already: ${taken.join(", ")}. Run init in an empty folder.`);
 
-  const read = (name: string): string => (existsSync(call.path(name)) ? readFileSync(call.path(name), "utf8") : "");
-  files.set("package.json", asJson(withStarter(parseManifest(read("package.json")))));
-  const ignored = read(".gitignore").split(/\r?\n/).filter(Boolean);
-  files.set(".gitignore", `${[...new Set([...ignored, ...IGNORED])].join("\n")}\n`);
+  const read = async (name: string, absent: string): Promise<Text> =>
+    existsSync(call.path(name)) ? readText(call, name) : { name, text: absent };
+  const manifest = parseJsonObject(await read("package.json", "{}"));
+  files.set("package.json", asJson(withStarter(manifest)));
+  files.set(".gitignore", withIgnored((await read(".gitignore", "")).text));
   for (const [name, text] of files) {
     mkdirSync(dirname(call.path(name)), { recursive: true });
     writeFileSync(call.path(name), text, { mode: name === PIN_FILE ? 0o600 : 0o666 });
   }
-  const text = `The starter is written. Its local PIN is in ${PIN_FILE}. Next:\n\n  npm install\n  npm start`;
+  // Never added by its bare name, which a registry may have given to someone else.
+  const install = listsCheckgate(manifest) ? "npm install" : "npm install SOURCE   # Checkgate's git URL or .tgz file";
+  const text = `The starter is written. Its local PIN is in ${PIN_FILE}. Next:\n\n  ${install}\n  npm start`;
   return { data: { files: [...files.keys()] }, text };
 }
 
@@ -53,14 +58,14 @@ function templateFiles(): [string, string][] {
     .map((name) => [name, readFileSync(join(TEMPLATE, name), "utf8")]);
 }
 
-function parseManifest(text: string): JsonObject {
-  try {
-    const manifest: unknown = JSON.parse(text.trim() || "{}");
-    if (isJsonObject(manifest)) return manifest;
-  } catch {
-    // Reported below, like any other text that is no object.
-  }
-  throw invalidAt("package.json", "it is not a JSON object");
+/** The user's lines stay in their order, on which a negated pattern depends. */
+function withIgnored(gitignore: string): string {
+  const lines = gitignore.trim() ? gitignore.replace(/\n$/, "").split("\n") : [];
+  return `${[...lines, ...IGNORED.filter((name) => !lines.includes(name))].join("\n")}\n`;
+}
+
+function listsCheckgate({ dependencies, devDependencies }: JsonObject): boolean {
+  return [dependencies, devDependencies].some((section) => isJsonObject(section) && "checkgate" in section);
 }
 
 function withStarter(manifest: JsonObject): JsonObject {
@@ -79,7 +84,7 @@ function withStarter(manifest: JsonObject): JsonObject {
     ...manifest,
     type: "module",
     ...added("scripts", SCRIPTS),
-    ...added("dependencies", { checkgate: `^${own.version}`, valibot: own.dependencies.valibot }),
+    ...added("dependencies", { valibot: own.dependencies.valibot }),
     ...added("devDependencies", { ...own.peerDependencies, ...tools }),
     ...added("optionalDependencies", NODE_24),
   };
