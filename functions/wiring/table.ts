@@ -1,3 +1,5 @@
+import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import { awsClient } from "../../shared/aws/client.ts";
 import type { Config } from "../../shared/config/config.ts";
 import type { SigningKeys } from "../../shared/keys/signing-keys.ts";
 import { awsSecretReader } from "../../shared/secrets/secret.ts";
@@ -9,7 +11,7 @@ export function wire(config: Config): Services {
   let checkKeys: SigningKeys | undefined;
   return createServices(config, {
     settings: settingsFromEnv(),
-    table: new DynamoTable(fromEnv("table")),
+    table: new DynamoTable(fromEnv("table"), awsClient(DynamoDBClient)),
     now: () => Date.now(),
     readSecret: awsSecretReader(),
     async checkKeys() {

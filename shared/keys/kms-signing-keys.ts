@@ -1,6 +1,6 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
 import { GetPublicKeyCommand, KMSClient, SignCommand } from "@aws-sdk/client-kms";
-import { AWS_CLIENT_OPTIONS } from "../aws-client-options.ts";
+import { awsClient } from "../aws/client.ts";
 import { Unavailable } from "../errors.ts";
 import { writeCount } from "../log.ts";
 import { fingerprint, sha256 } from "./digests.ts";
@@ -8,7 +8,7 @@ import type { SigningKeys } from "./signing-keys.ts";
 
 export class KmsSigningKeys implements SigningKeys {
   readonly deployed: readonly { name: string; kid: string; arn: string }[];
-  readonly #kms = new KMSClient(AWS_CLIENT_OPTIONS);
+  readonly #kms = awsClient(KMSClient);
   readonly #publicKeys = new Map<string, KeyObject>();
 
   constructor(arnsByName: [name: string, arn: string][]) {

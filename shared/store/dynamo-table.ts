@@ -2,11 +2,10 @@ import {
   type AttributeValue,
   BatchGetItemCommand,
   ConditionalCheckFailedException,
-  DynamoDBClient,
+  type DynamoDBClient,
   PutItemCommand,
   QueryCommand,
 } from "@aws-sdk/client-dynamodb";
-import { AWS_CLIENT_OPTIONS } from "../aws-client-options.ts";
 import { Unavailable } from "../errors.ts";
 import { decodeCursor, encodeCursor } from "./cursor.ts";
 import { backOff } from "./retry.ts";
@@ -20,7 +19,7 @@ export class DynamoTable implements Table {
   readonly #name: string;
   readonly #client: DynamoDBClient;
 
-  constructor(name: string, client: DynamoDBClient = new DynamoDBClient(AWS_CLIENT_OPTIONS)) {
+  constructor(name: string, client: DynamoDBClient) {
     this.#name = name;
     this.#client = client;
   }
