@@ -14,14 +14,14 @@ import {
 } from "./flows.ts";
 import { coldTimes, type Effort, warmTimes } from "./measure.ts";
 import { addInstalls, keyOf } from "./scale.ts";
-import { type Stage, startStage } from "./stage.ts";
+import { PEERS, type Stage, startStage } from "./stage.ts";
 
 const { values: flags } = parseArgs({
   options: { json: { type: "boolean" }, quick: { type: "boolean" }, profile: { type: "string" } },
 });
 const effort: Effort = flags.quick ? { coldRounds: 3, warmRounds: 15 } : { coldRounds: 9, warmRounds: 50 };
 const INSTALL_COUNTS = flags.quick ? [] : [10_000, 100_000];
-const NOT_OAUTH = ["OidcProvider", "OpenAuth", "Floor", "Management", "Console", "ConsoleSignOut", "Adapter"];
+const NOT_OAUTH = [...PEERS, "Management", "Console", "ConsoleSignOut", "Adapter"];
 
 const round = (value: number): number => Number(value.toFixed(2));
 const report: Record<string, unknown> = {};
@@ -56,6 +56,23 @@ async function coldStarts(stage: Stage, token: string): Promise<void> {
   noteRatio("coldStartVsOpenAuth", authorizer, theirs, "time");
 }
 
+async function againstTheFloor(stage: Stage, token: string, clientId: string): Promise<void> {
+  const floors = ["Floor", "TunedFloor"].map((name) => ({ name, next: async () => ({ token, Key: keyOf(clientId) }) }));
+  const jobs = [authorizerJob(stage, [token]), ...floors];
+  for (const { name } of flags.profile ? jobs : []) {
+    const profiling = ["--cpu-prof", `--cpu-prof-dir=${flags.profile}`, `--cpu-prof-name=${name}.cpuprofile`];
+    stage.functions.get(name)?.nodeFlags.push(...profiling);
+  }
+  // These requests are short, and the differences small: fewer rounds would mostly measure the compiler warming up.
+  const [ours = 0, floor = 0, tuned = 0] = await warmTimes(
+    stage,
+    { ...effort, warmRounds: 3 * effort.warmRounds },
+    jobs,
+  );
+  noteRatio("authorizerTimeVsFloor", ours, floor, "time");
+  noteRatio("authorizerTimeVsTunedFloor", ours, tuned, "time");
+}
+
 /** Each of many installs in turn, as in real traffic: one install that got all the tokens would have an unusually large item. */
 function inTurn(jobs: Job[]): Job {
   let turn = 0;
@@ -73,14 +90,8 @@ async function run(stage: Stage): Promise<void> {
   const installs = await many(200, () => mobileFirstInstall(stage));
   const [{ clientId, token } = { clientId: "", token: "" }] = installs;
   await coldStarts(stage, token);
+  await againstTheFloor(stage, token, clientId);
 
-  if (flags.profile) {
-    for (const name of ["Authorizer", "Floor"]) {
-      stage.functions
-        .get(name)
-        ?.nodeFlags.push("--cpu-prof", `--cpu-prof-dir=${flags.profile}`, `--cpu-prof-name=${name}.cpuprofile`);
-    }
-  }
   const peer = await oidcProviderJobs(stage);
   const redeem = inTurn(installs.map((each) => each.redeem));
   const standard = await many(200, () => new StandardInstall(stage).register("plain"));
@@ -90,17 +101,14 @@ async function run(stage: Stage): Promise<void> {
       next: async () => app.tokenRequest({ grant_type: "authorization_code", code: await app.code() }),
     })),
   );
-  const authorizer = authorizerJob(stage, [token]);
-  const floor = { name: "Floor", next: async () => ({ token, Key: keyOf(clientId) }) };
-  const contests: [string, Job, Job, "time" | "rate"][] = [
-    ["authorizerTimeVsFloor", authorizer, floor, "time"],
-    ["introspectionRateVsOidcProvider", introspectionJob(stage, token), peer.introspect, "rate"],
-    ["tokenRateVsOidcProvider", redeem, peer.redeem, "rate"],
-    ["dpopTokenRateVsOidcProvider", redeemWithDpop, peer.redeemWithDpop, "rate"],
+  const contests: [string, Job, Job][] = [
+    ["introspectionRateVsOidcProvider", introspectionJob(stage, token), peer.introspect],
+    ["tokenRateVsOidcProvider", redeem, peer.redeem],
+    ["dpopTokenRateVsOidcProvider", redeemWithDpop, peer.redeemWithDpop],
   ];
-  for (const [key, ourJob, theirJob, better] of contests) {
+  for (const [key, ourJob, theirJob] of contests) {
     const [ours = 0, theirs = 0] = await warmTimes(stage, effort, [ourJob, theirJob]);
-    noteRatio(key, ours, theirs, better);
+    noteRatio(key, ours, theirs, "rate");
   }
 
   const [code, introspection] = [await peer.redeem.next(), await peer.introspect.next()];

@@ -15,6 +15,9 @@ import { Container, type Deployed } from "./container.ts";
 /** As Lambda sizes the heap of its smallest function. The peers are not held to it. */
 const HEAP_OF_128_MB = ["--max-semi-space-size=6", "--max-old-space-size=116"];
 
+/** `TunedFloor` is `Floor` with the SDK client set up as Checkgate's is. */
+export const PEERS = ["OidcProvider", "OpenAuth", "Floor", "TunedFloor"];
+
 /** The running stand-ins, and every function of the benchmark's stack by the name of its construct. */
 export interface Stage {
   cloud: LocalCloud;
@@ -84,5 +87,12 @@ async function deployedFunctions(assemblyDir: string, cloud: LocalCloud): Promis
       PUBLIC_KEY: Buffer.from(PublicKey).toString("base64"),
     });
   }
+  const floor = functions.get("Floor");
+  if (floor)
+    functions.set("TunedFloor", {
+      ...floor,
+      environment: { ...floor.environment, TUNED: "true" },
+      nodeFlags: [...floor.nodeFlags],
+    });
   return functions;
 }

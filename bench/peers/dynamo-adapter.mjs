@@ -5,8 +5,9 @@ import {
   PutItemCommand,
   UpdateItemCommand,
 } from "@aws-sdk/client-dynamodb";
+import { awsClient } from "../../shared/aws/client.ts";
 
-const dynamo = new DynamoDBClient({ cacheMiddleware: true });
+const dynamo = awsClient(DynamoDBClient);
 const TableName = process.env.TABLE;
 
 /** What the measured flows need of an oidc-provider adapter: one consistent call for each operation, and no index to write. */

@@ -2,9 +2,10 @@ import { createHash, createPublicKey, randomUUID } from "node:crypto";
 import { KMSClient, SignCommand } from "@aws-sdk/client-kms";
 import Provider, { ExternalSigningKey } from "oidc-provider";
 import serverless from "serverless-http";
+import { awsClient } from "../../shared/aws/client.ts";
 import { DynamoAdapter } from "./dynamo-adapter.mjs";
 
-const kms = new KMSClient({ cacheMiddleware: true });
+const kms = awsClient(KMSClient);
 const RESOURCE = "urn:bank";
 const REDIRECT_URI = "https://app.example/done";
 
