@@ -73,6 +73,14 @@ test("both dialects answer as described", async () => {
   expect(new Set(answers.map(({ log }) => log.route))).toEqual(routesUnder("Standard", "MobileFirst"));
 });
 
+test("the console's sign-out answers as described", async () => {
+  const token = await server.clientToken("admin.read", "admin");
+  const signOut = () => server.call("/mfpconsole/sign-out", { method: "POST", token });
+  const answers = [await signOut(), await signOut()];
+  expect(answers.map(({ status }) => status)).toEqual([200, 401]);
+  expect(answers.flatMap(departures)).toEqual([]);
+});
+
 test("every management call succeeds with an answer as described", async () => {
   const app = await install(server, "lab", { device: { deviceDisplayName: "Phone" } });
   const token = await app.token("pay", { ...ADA, UserPin: { pin: "ada" } });
@@ -105,10 +113,7 @@ test("every management call succeeds with an answer as described", async () => {
     ["POST /keys/a/retire"],
     ["POST /keys/a/withdraw"],
   ];
-  const adminToken = await server.clientToken("admin.read", "admin");
-  const signedOut = await server.call("/mfpconsole/sign-out", { method: "POST", token: adminToken });
-  expect([signedOut.status, departures(signedOut)]).toEqual([200, []]);
-  const called = new Set([signedOut.log.route]);
+  const called = new Set();
   for (const [route, body] of calls) {
     if (route.endsWith("retire")) server.advance(31 * DAY);
     const { status, log, text } = await manage(route, body);
