@@ -5,6 +5,7 @@ import { callsDuring, callsPerRequest } from "./calls.ts";
 import { httpEvent } from "./events.ts";
 import {
   authorizerJob,
+  bodyOf,
   introspectionJob,
   invoke,
   type Job,
@@ -73,6 +74,15 @@ async function againstTheFloor(stage: Stage, token: string, clientId: string): P
   noteRatio("authorizerTimeVsTunedFloor", ours, tuned, "time");
 }
 
+async function dpopAuthorizerMs(stage: Stage): Promise<number> {
+  const app = await new StandardInstall(stage).register("plain");
+  const form = { grant_type: "authorization_code", code: await app.code() };
+  const { access_token = "" } = await bodyOf(invoke(stage, "OAuthToken", app.tokenRequest(form)));
+  const job = { name: "Authorizer", next: async () => app.resourceRequest("/accounts", access_token) };
+  const [ms = 0] = await warmTimes(stage, effort, [job]);
+  return ms;
+}
+
 /** Each of many installs in turn, as in real traffic: one install that got all the tokens would have an unusually large item. */
 function inTurn(jobs: Job[]): Job {
   let turn = 0;
@@ -110,6 +120,8 @@ async function run(stage: Stage): Promise<void> {
     const [ours = 0, theirs = 0] = await warmTimes(stage, effort, [ourJob, theirJob]);
     noteRatio(key, ours, theirs, "rate");
   }
+
+  note("dpopAuthorizerMs", round(await dpopAuthorizerMs(stage)));
 
   const [code, introspection] = [await peer.redeem.next(), await peer.introspect.next()];
   note("oidcProviderCalls", {

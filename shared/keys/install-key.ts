@@ -53,6 +53,6 @@ export function isSignedBy(key: InstallKey, data: string, signature: Uint8Array)
   return verify("sha256", Buffer.from(data), { key: toKeyObject(key), dsaEncoding: "ieee-p1363" }, signature);
 }
 
-export function toKeyObject(key: InstallKey): KeyObject {
+function toKeyObject(key: InstallKey): KeyObject {
   return createPublicKey({ key, format: "jwk" });
 }

@@ -1,6 +1,6 @@
 import { errors, type JWTPayload, jwtVerify } from "jose";
 import { Refusal } from "../errors.ts";
-import { algorithmsOf, type InstallKey, parseInstallKey, toKeyObject } from "./install-key.ts";
+import { algorithmsOf, type InstallKey, parseInstallKey } from "./install-key.ts";
 
 export type KeyProof = { key: InstallKey; claims: JWTPayload; problem?: undefined } | { problem: string };
 
@@ -13,7 +13,7 @@ export async function verifyKeyProof(jwt: string, typ: string): Promise<KeyProof
       ({ jwk, alg }) => {
         key = parseInstallKey(jwk);
         if (!algorithmsOf(key).includes(alg)) throw new errors.JOSEAlgNotAllowed("its alg does not suit its key");
-        return toKeyObject(key);
+        return key;
       },
       // Each kind of proof has its own rule about time, which its caller applies.
       { typ, algorithms: ["ES256", "RS256", "PS256"], clockTolerance: Number.MAX_SAFE_INTEGER },

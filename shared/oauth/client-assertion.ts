@@ -2,7 +2,7 @@ import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
 import { Refusal } from "../errors.ts";
 import { clientAssertionOf } from "../http/authorization-header.ts";
 import type { Parameters } from "../http/request.ts";
-import { algorithmsOf, type InstallKey, toKeyObject } from "../keys/install-key.ts";
+import { algorithmsOf, type InstallKey } from "../keys/install-key.ts";
 import { MINUTE, SECOND } from "../time.ts";
 
 const MAX_TIME_LEFT = 10 * MINUTE;
@@ -36,14 +36,13 @@ export async function verifyAssertion(
 ): Promise<{ id: string; expiresAt: number } | undefined> {
   let claims: JWTPayload;
   try {
-    const options = { algorithms: algorithmsOf(key), issuer: clientId, requiredClaims: ["exp"] };
-    claims = (
-      await jwtVerify(jwt, toKeyObject(key), {
-        ...options,
-        currentDate: new Date(now),
-        clockTolerance: CLOCK_TOLERANCE_SEC,
-      })
-    ).payload;
+    ({ payload: claims } = await jwtVerify(jwt, key, {
+      algorithms: algorithmsOf(key),
+      issuer: clientId,
+      requiredClaims: ["exp"],
+      currentDate: new Date(now),
+      clockTolerance: CLOCK_TOLERANCE_SEC,
+    }));
   } catch (error) {
     if (error instanceof errors.JWSSignatureVerificationFailed || error instanceof errors.JOSEAlgNotAllowed)
       return undefined;
