@@ -33,6 +33,15 @@ test("a failing app shows its message", async () => {
   await expect(runApp('throw new Error(["no", "such", "check"].join(" "));')).rejects.toThrow("no such check");
 });
 
+test.each(["Mistakes:\n- one", "It failed to load: Error\n    at yours\n\nNode.js v24"])(
+  "a mistake in the configuration is shown whole, and without our own stack: %j",
+  async (message) => {
+    const source = `import { ConfigError } from ${JSON.stringify(import.meta.resolve("../../shared/errors.ts"))};
+      throw new ConfigError(${JSON.stringify(message)});`;
+    await expect(runApp(source)).rejects.toHaveProperty("message", `${join(dir, "app.mjs")} failed:\n${message}`);
+  },
+);
+
 test("an error annotation fails the synthesis, as it would a deploy", async () => {
   const metadata = { "/Main/Table": [{ type: "aws:cdk:error", data: "no backups" }] };
   const source = writeManifest(JSON.stringify({ artifacts: { Main: { metadata } } }));

@@ -19,6 +19,8 @@ interface SynthesizeOptions {
 }
 
 const LEFTOVER = /^(asset\.|bundling-temp-|manifest\.json$)/;
+/** Its message names the place and the fix, which Node's report of an uncaught error would bury. */
+const CONFIG_ERROR = /\nConfigError: ([^]*?)(\n {4}at .*)+\s+Node\.js \S+$/;
 
 /** Does what `cdk synth` does, without the CLI, which would look for credentials and call AWS. */
 export async function synthesize({ app, outDir, context, validate, signal }: SynthesizeOptions): Promise<void> {
@@ -44,7 +46,7 @@ export async function synthesize({ app, outDir, context, validate, signal }: Syn
     );
   } catch (error) {
     const output = (error as { stderr?: string }).stderr?.trim() || messageOf(error);
-    throw new Error(`${app} failed:\n${output}`, { cause: error });
+    throw new Error(`${app} failed:\n${CONFIG_ERROR.exec(output)?.[1] ?? output}`, { cause: error });
   }
   const errors = readAnnotatedErrors(outDir);
   if (errors.length > 0) throw new Error(`${app} failed:\n${errors.join("\n")}`);
