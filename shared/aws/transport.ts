@@ -52,12 +52,7 @@ function exchange(request: AwsRequest, timeoutMs: number): Promise<AwsResponse> 
       reply.on("error", fail);
       reply.on("end", () => {
         clearTimeout(timer);
-        // Not a Buffer: the SDK changes the body's prototype, and with Buffers a function then slows down over time.
-        resolve({
-          statusCode: reply.statusCode ?? 500,
-          headers: reply.headers,
-          body: new Uint8Array(Buffer.concat(chunks)),
-        });
+        resolve({ statusCode: reply.statusCode ?? 500, headers: reply.headers, body: Buffer.concat(chunks) });
       });
     });
     // The SDK tries again after an error of that name.
