@@ -21,6 +21,9 @@ export interface Timed {
   ms: number;
 }
 
+/** V8's collection for idle processes comes at random, and leaves the contender that it hits a sixth slower. */
+const FLAGS_FOR_ALL = ["--no-warnings", "--no-memory-reducer"];
+
 /** A function in a process of its own. Times are taken inside it, so they hold neither a gateway nor this process. */
 export class Container {
   loadMs = 0;
@@ -31,7 +34,7 @@ export class Container {
     const stdio = ["ignore", "ignore", "inherit", "ipc"] as const;
     this.#process = fork(join(import.meta.dirname, "host.mjs"), [moduleUrl], {
       env: environment,
-      execArgv: ["--no-warnings", ...nodeFlags],
+      execArgv: [...FLAGS_FOR_ALL, ...nodeFlags],
       stdio: [...stdio],
     });
   }
