@@ -57,9 +57,16 @@ async function coldStarts(stage: Stage, token: string): Promise<void> {
   noteRatio("coldStartVsOpenAuth", authorizer, theirs, "time");
 }
 
+function floorJob(name: string, token: string, clientId: string): Job {
+  return { name, next: async () => ({ token, Key: keyOf(clientId) }) };
+}
+
 async function againstTheFloor(stage: Stage, token: string, clientId: string): Promise<void> {
-  const floors = ["Floor", "TunedFloor"].map((name) => ({ name, next: async () => ({ token, Key: keyOf(clientId) }) }));
-  const jobs = [authorizerJob(stage, [token]), ...floors];
+  const jobs = [
+    authorizerJob(stage, [token]),
+    floorJob("Floor", token, clientId),
+    floorJob("TunedFloor", token, clientId),
+  ];
   for (const { name } of flags.profile ? jobs : []) {
     const profiling = ["--cpu-prof", `--cpu-prof-dir=${flags.profile}`, `--cpu-prof-name=${name}.cpuprofile`];
     stage.functions.get(name)?.nodeFlags.push(...profiling);
@@ -138,8 +145,10 @@ async function run(stage: Stage): Promise<void> {
       stage,
       installs.map((each) => each.token),
     );
-    const [authorizerMs = 0, tokenMs = 0] = await warmTimes(stage, { ...effort, warmRounds: 15 }, [spread, redeem]);
-    note(`latencyAt${target}Installs`, { authorizerMs: round(authorizerMs), tokenMs: round(tokenMs) });
+    // The sizes are measured minutes apart. The floor shows how much of a difference is the machine's, or dynalite's.
+    const jobs = [spread, redeem, floorJob("Floor", token, clientId)];
+    const [authorizerMs, tokenMs, floorMs] = (await warmTimes(stage, { ...effort, warmRounds: 25 }, jobs)).map(round);
+    note(`latencyAt${target}Installs`, { authorizerMs, tokenMs, floorMs });
   }
   note("peakMemoryMb", await stage.peakMb());
 }
