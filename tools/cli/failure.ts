@@ -25,7 +25,3 @@ export class Failure extends Error {
 export function invalidAt(place: string, problem: string): Failure {
   return new Failure(EXIT.invalid, `${place}: ${problem}`);
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

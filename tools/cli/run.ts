@@ -1,7 +1,8 @@
 import { parseArgs } from "node:util";
+import { messageOf } from "../../shared/errors.ts";
 import { Call, type Command, type Io, type Result } from "./command.ts";
 import { COMMANDS, GROUPS } from "./commands.ts";
-import { EXIT, type ExitCode, Failure, messageOf } from "./failure.ts";
+import { EXIT, type ExitCode, Failure } from "./failure.ts";
 import { commandHelp, COMMON_OPTIONS, overview } from "./help.ts";
 import { formatJson, printableLines } from "./terminal.ts";
 

@@ -1,7 +1,7 @@
 // `npm start`: the example bank, with its second stack and its demo page.
 import { resolve } from "node:path";
+import { messageOf } from "../../shared/errors.ts";
 import { serve } from "./serve.ts";
-import { messageOf } from "./support/values.ts";
 
 await serve({
   app: resolve(import.meta.dirname, "../../infra/app.ts"),

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
+import { messageOf } from "../../shared/errors.ts";
 import { type LocalCloud, startLocalCloud } from "./cloud.ts";
 import { seedLocalClients } from "./seed.ts";
 import { lockDataDir } from "./support/lock.ts";
 import { closeServer, listenOnLoopback } from "./support/loopback.ts";
-import { messageOf } from "./support/values.ts";
 import { synthesize } from "./synth.ts";
 import { nextEdit } from "./watch.ts";
 

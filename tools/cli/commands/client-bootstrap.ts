@@ -1,12 +1,12 @@
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { ADMIN_READ, ADMIN_WRITE } from "../../../shared/admin/administrator.ts";
 import { clientIdSchema, createClient } from "../../../shared/admin/clients.ts";
-import { isRefusal } from "../../../shared/errors.ts";
+import { isRefusal, messageOf } from "../../../shared/errors.ts";
 import { DynamoTable } from "../../../shared/store/dynamo-table.ts";
 import { Store } from "../../../shared/store/store.ts";
 import { parseOr } from "../../../shared/validation.ts";
 import type { Call, Result } from "../command.ts";
-import { EXIT, Failure, messageOf } from "../failure.ts";
+import { EXIT, Failure } from "../failure.ts";
 
 /** Longer than a function's, since the operator may be far from the region. */
 const requestHandler = { connectionTimeout: 10_000, requestTimeout: 10_000, throwOnRequestTimeout: true };

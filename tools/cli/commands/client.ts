@@ -1,6 +1,7 @@
 import type { ClientView } from "../../../shared/admin/clients.ts";
+import { messageOf } from "../../../shared/errors.ts";
 import type { Call, Result } from "../command.ts";
-import { EXIT, Failure, invalidAt, messageOf } from "../failure.ts";
+import { EXIT, Failure, invalidAt } from "../failure.ts";
 import { parseJsonObject } from "../files/json.ts";
 import { readText } from "../files/text.ts";
 import { AdminApi, pathOf } from "../remote/admin-api.ts";

@@ -1,4 +1,4 @@
-import { messageOf } from "../failure.ts";
+import { messageOf } from "../../../shared/errors.ts";
 
 export interface Finding {
   name: string;

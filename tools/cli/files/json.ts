@@ -1,7 +1,8 @@
 import json5 from "json5";
+import { messageOf } from "../../../shared/errors.ts";
 import { isJsonObject, type JsonObject } from "../../../shared/json.ts";
 import { LIMITS } from "../../../shared/limits.ts";
-import { invalidAt, messageOf } from "../failure.ts";
+import { invalidAt } from "../failure.ts";
 import { placeAt, type Text } from "./text.ts";
 
 const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[{}[\]:,]|[^\s{}[\]:,"'/]+/g;

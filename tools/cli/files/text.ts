@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
+import { messageOf } from "../../../shared/errors.ts";
 import type { Call } from "../command.ts";
-import { EXIT, Failure, invalidAt, messageOf } from "../failure.ts";
+import { EXIT, Failure, invalidAt } from "../failure.ts";
 
 export const MEGABYTE = 1024 * 1024;
 export const MAX_TEXT_BYTES = MEGABYTE;

@@ -1,7 +1,8 @@
 import type { Credentials } from "../../../shared/clients/confidential-client.ts";
+import { messageOf } from "../../../shared/errors.ts";
 import { isJsonObject, type JsonObject } from "../../../shared/json.ts";
 import type { Io } from "../command.ts";
-import { EXIT, type ExitCode, Failure, messageOf } from "../failure.ts";
+import { EXIT, type ExitCode, Failure } from "../failure.ts";
 
 const TIMEOUT_MS = 30_000;
 

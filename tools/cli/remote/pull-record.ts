@@ -1,9 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { type App, describeApp } from "../../../shared/apps/app.ts";
+import { messageOf } from "../../../shared/errors.ts";
 import { fingerprint } from "../../../shared/keys/digests.ts";
 import type { Call } from "../command.ts";
 import { canonicalJson } from "../difference.ts";
-import { messageOf } from "../failure.ts";
 import { inHome, writePrivately } from "./home.ts";
 import type { Target } from "./target.ts";
 

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { messageOf } from "../../../shared/errors.ts";
 import type { Clock } from "../clock.ts";
 import { type Log, RUNNER } from "../support/log.ts";
 import { readBody } from "../support/loopback.ts";
-import { messageOf } from "../support/values.ts";
 import { type GatewayResponse, type GatewayServices, messageResponse, type Pairs, type Stage } from "./exchange.ts";
 import { createHttpStages } from "./http-api/stage.ts";
 import { createRestStages } from "./rest-api/stage.ts";
